@@ -6,8 +6,8 @@ namespace Signalbox.AppHost.Startup;
 /// </summary>
 internal sealed class OrderedStop(DistributedApplicationModel model, ResourceNotificationService notifications, ResourceCommandService commands, ProcessRecords processes) : LifecycleService
 {
-    /// <summary>What a service takes for its open calls, and then for its last usage. It checks the setting itself.</summary>
-    public static TimeSpan ServiceTime => TimeSpan.FromSeconds(15 + (ushort.TryParse(Environment.GetEnvironmentVariable("SIGNALBOX_DRAIN_SECONDS"), out var seconds) ? seconds : 30));
+    /// <summary>What a service takes for its notice, its open calls, and then its last usage. It checks the settings itself.</summary>
+    public static TimeSpan ServiceTime => TimeSpan.FromSeconds(Seconds("SIGNALBOX_DRAIN_NOTICE_SECONDS", 3) + Seconds("SIGNALBOX_DRAIN_SECONDS", 30) + 15);
 
     public override async Task StoppingAsync(CancellationToken cancellationToken)
     {
@@ -21,4 +21,6 @@ internal sealed class OrderedStop(DistributedApplicationModel model, ResourceNot
             }
         }
     }
+
+    private static int Seconds(string setting, int usual) => ushort.TryParse(Environment.GetEnvironmentVariable(setting), out var seconds) ? seconds : usual;
 }
