@@ -152,7 +152,7 @@ internal sealed class EdgeMiddleware(
             // So that an admin's next request sees the change without waiting for its event.
             context.Response.OnStarting(keys.RefreshAsync);
         }
-        else if (HttpMethods.IsPut(request.Method) && IsForInbox(request))
+        else if ((HttpMethods.IsPut(request.Method) && IsForInbox(request)) || request.Path.StartsWithSegments("/v1/feedback"))
         {
             request.ContentType = "application/json";
         }

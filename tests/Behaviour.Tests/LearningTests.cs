@@ -16,6 +16,9 @@ public abstract class LearningTests(Deployment deployment) : GatewayTest(deploym
         var replies = await Task.WhenAll(Enumerable.Range(0, Prompts).Select(number => team.PostAsync(Api.Messages, Api.Prompt("fast", $"Summarise ticket {number}. {Probe.Marker}", stream: true))));
         var feedback = $$"""{"request_id":"{{replies[0].Headers["x-request-id"]}}","score":1}""";
         Assert.All(await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => team.PostAsync("/v1/feedback", feedback))), receipt => receipt.Expect(200));
+
+        // As curl sends it, without JSON's content type.
+        (await team.SendAsync(HttpMethod.Post, "/v1/feedback", new StringContent(feedback, null, "application/x-www-form-urlencoded"))).Expect(200);
         var standing = await Eventually.ReadAsync(() => Admin.GetAsync($"/admin/learning?tenant={slug}"), standing => standing.Expect(200).Json["scores"].Items().Sum(scores => scores["count"].Number()) > 2 * Prompts);
 
         Assert.Equal(
