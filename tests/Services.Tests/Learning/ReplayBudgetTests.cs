@@ -36,6 +36,8 @@ public sealed class ReplayBudgetTests : LearningTest
         };
         foreach (var text in new[] { Invoice(1), new string('a', 30_000), Invoice(2) })
         {
+            // Ids of one millisecond have no order.
+            Host.Clock.Advance(TimeSpan.FromMilliseconds(1));
             await SendAsync(key, text);
         }
 
