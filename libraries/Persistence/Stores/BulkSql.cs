@@ -1,6 +1,6 @@
-using System.Data.Common;
+using System.Text.Json;
+using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Storage;
 using Npgsql;
 
 namespace Signalbox.Persistence.Stores;
@@ -14,6 +14,16 @@ public static class BulkSql
     public static Task InsertMissingAsync(this DbContext db, string table, string[] columns, IEnumerable<object?[]> rows, CancellationToken cancellation) =>
         db.InsertAsync(table, columns, rows, "DO NOTHING", cancellation);
 
+    /// <summary>As <see cref="InsertMissingAsync"/>, for many small rows without binary columns. PostgreSQL takes them as one statement.</summary>
+    public static Task InsertManyMissingAsync(this DbContext db, string table, string[] columns, IEnumerable<object?[]> rows, CancellationToken cancellation)
+    {
+        var names = string.Join(", ", columns);
+        return db.Database.IsSqlite() ? db.InsertMissingAsync(table, columns, rows, cancellation) : db.RunForEachAsync(
+            $"INSERT INTO {table} ({names}) SELECT {names} FROM json_populate_recordset(NULL::{table}, $1::json) ON CONFLICT DO NOTHING",
+            [[JsonSerializer.Serialize(rows.Select(row => columns.Zip(row).ToDictionary()))]],
+            cancellation);
+    }
+
     /// <summary>As <see cref="InsertMissingAsync"/>, but a row whose key is there adds its <paramref name="sums"/>, which follow the key's columns.</summary>
     public static Task InsertOrAddAsync(this DbContext db, string table, string[] key, string[] sums, IEnumerable<object?[]> rows, CancellationToken cancellation) => db.InsertAsync(
         table, [.. key, .. sums], rows, $"({string.Join(", ", key)}) DO UPDATE SET {string.Join(", ", sums.Select(sum => $"{sum} = {table}.{sum} + excluded.{sum}"))}", cancellation);
@@ -22,15 +32,24 @@ public static class BulkSql
     public static Task InsertOrReplaceAsync(this DbContext db, string table, string[] key, string[] values, IEnumerable<object?[]> rows, CancellationToken cancellation) => db.InsertAsync(
         table, [.. key, .. values], rows, $"({string.Join(", ", key)}) DO UPDATE SET {string.Join(", ", values.Select(value => $"{value} = excluded.{value}"))}", cancellation);
 
-    private static async Task InsertAsync(this DbContext db, string table, string[] columns, IEnumerable<object?[]> rows, string onConflict, CancellationToken cancellation)
+    /// <summary>Runs a statement with the parameters <c>$1</c>, <c>$2</c> and so on for each row, in order and in one transaction.</summary>
+    public static async Task RunForEachAsync(this DbContext db, string sql, IEnumerable<object?[]> rows, CancellationToken cancellation)
     {
-        var sql = $"INSERT INTO {table} ({string.Join(", ", columns)}) VALUES ({string.Join(", ", columns.Select((_, index) => $"${index + 1}"))}) ON CONFLICT {onConflict}";
         await using var own = db.Database.CurrentTransaction is null ? await db.Database.BeginTransactionAsync(cancellation) : null;
-        await (db.Database.GetDbConnection() is NpgsqlConnection postgres
-            ? SendAsBatchAsync(postgres, sql, rows, cancellation)
-            : RunForEachAsync(db.Database.CurrentTransaction!.GetDbTransaction(), sql, columns.Length, rows, cancellation));
+        if (db.Database.GetDbConnection() is SqliteConnection sqlite)
+        {
+            SqliteRows.Run(sqlite, sql, rows, cancellation);
+        }
+        else
+        {
+            await SendAsBatchAsync((NpgsqlConnection)db.Database.GetDbConnection(), sql, rows, cancellation);
+        }
+
         await (own?.CommitAsync(cancellation) ?? Task.CompletedTask);
     }
+
+    private static Task InsertAsync(this DbContext db, string table, string[] columns, IEnumerable<object?[]> rows, string onConflict, CancellationToken cancellation) => db.RunForEachAsync(
+        $"INSERT INTO {table} ({string.Join(", ", columns)}) VALUES ({string.Join(", ", columns.Select((_, index) => $"${index + 1}"))}) ON CONFLICT {onConflict}", rows, cancellation);
 
     private static async Task SendAsBatchAsync(NpgsqlConnection connection, string sql, IEnumerable<object?[]> rows, CancellationToken cancellation)
     {
@@ -43,27 +62,5 @@ public static class BulkSql
         }
 
         await (batch.BatchCommands.Count > 0 ? batch.ExecuteNonQueryAsync(cancellation) : Task.CompletedTask);
-    }
-
-    private static async Task RunForEachAsync(DbTransaction transaction, string sql, int width, IEnumerable<object?[]> rows, CancellationToken cancellation)
-    {
-        await using var command = transaction.Connection!.CreateCommand();
-        (command.Transaction, command.CommandText) = (transaction, sql);
-        for (var index = 1; index <= width; index++)
-        {
-            var parameter = command.CreateParameter();
-            parameter.ParameterName = $"${index}";
-            command.Parameters.Add(parameter);
-        }
-
-        foreach (var row in rows)
-        {
-            for (var index = 0; index < width; index++)
-            {
-                command.Parameters[index].Value = row[index] ?? DBNull.Value;
-            }
-
-            await command.ExecuteNonQueryAsync(cancellation);
-        }
     }
 }

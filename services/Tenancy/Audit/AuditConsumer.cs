@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Signalbox.Contracts.Audit;
 using Signalbox.Persistence.Events;
+using Signalbox.Persistence.Stores;
 using Signalbox.Tenancy.Store;
 
 namespace Signalbox.Tenancy.Audit;
@@ -17,12 +18,9 @@ internal sealed class AuditConsumer(TenancyStore store, Outbox<TenancyDb> outbox
         await db.SaveChangesAsync(cancellation);
 
         // Only this column, so that nothing written here can undo an admin's change.
-        await using var transaction = await db.Database.BeginTransactionAsync(cancellation);
-        foreach (var (id, time) in message.KeysUsed?.OrderBy(use => use.Key).ToList() ?? [])
-        {
-            await db.Keys.Where(key => key.Id == id && (key.LastUsedAt == null || key.LastUsedAt < time)).ExecuteUpdateAsync(set => set.SetProperty(key => key.LastUsedAt, time), cancellation);
-        }
-
-        await transaction.CommitAsync(cancellation);
+        await db.RunForEachAsync(
+            "UPDATE api_keys SET last_used_at = $2 WHERE id = $1 AND (last_used_at IS NULL OR last_used_at < $2)",
+            message.KeysUsed?.OrderBy(use => use.Key).Select(use => new object?[] { use.Key, use.Value }) ?? [],
+            cancellation);
     }
 }

@@ -21,7 +21,7 @@ internal sealed class LogsDb(DbContextOptions<LogsDb> options) : TenantDb(option
     public DbSet<CallUsage> Ledger => Set<CallUsage>();
 
     /// <summary>A call's request id and attempt are its key, so one that comes again adds nothing.</summary>
-    public Task InsertAsync(IEnumerable<CallUsage> calls, CancellationToken cancellation) => this.InsertMissingAsync("ledger", s_columns, calls.Select(call => new object?[]
+    public Task InsertAsync(IEnumerable<CallUsage> calls, CancellationToken cancellation) => this.InsertManyMissingAsync("ledger", s_columns, calls.Select(call => new object?[]
     {
         call.RequestId, call.Attempt, call.IsFinal, call.StartedAt, call.DurationMs, call.FirstTokenMs, call.TenantId, call.KeyId, call.EndUser, call.RequestedModel, call.Provider, call.Model,
         (int)call.Outcome, call.Status, call.InputTokens, call.CacheReadTokens, call.CacheWriteTokens, call.OutputTokens, call.ReasoningTokens, call.CostNanoUsd, call.Estimated,

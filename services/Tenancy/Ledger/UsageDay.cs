@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Microsoft.EntityFrameworkCore;
 using Signalbox.Contracts.Keys;
 using Signalbox.Contracts.Tenants;
@@ -10,7 +11,7 @@ namespace Signalbox.Tenancy.Ledger;
 /// The totals of one key and model on one day in UTC. They outlast the log, and reading them does not slow as it grows.
 /// Stored in events by these names.
 /// </summary>
-internal sealed record UsageDay : ITenantRow
+internal sealed class UsageDay : ITenantRow
 {
     /// <summary>The <see cref="EndUser"/> of the row that has every call. A named user's calls are in that user's row too.</summary>
     public const string Everyone = "";
@@ -33,67 +34,52 @@ internal sealed record UsageDay : ITenantRow
     public required Guid KeyId { get; init; }
     public required string Provider { get; init; }
     public required string Model { get; init; }
-    public long Requests { get; init; }
-    public long ProviderCalls { get; init; }
-    public long InputTokens { get; init; }
-    public long CacheReadTokens { get; init; }
-    public long CacheWriteTokens { get; init; }
-    public long OutputTokens { get; init; }
-    public long ReasoningTokens { get; init; }
-    public long CostNanoUsd { get; init; }
-    public long FailedRequests { get; init; }
-    public long CancelledRequests { get; init; }
-    public long EstimatedRequests { get; init; }
-    public long UnpricedRequests { get; init; }
+    public long Requests { get; set; }
+    public long ProviderCalls { get; set; }
+    public long InputTokens { get; set; }
+    public long CacheReadTokens { get; set; }
+    public long CacheWriteTokens { get; set; }
+    public long OutputTokens { get; set; }
+    public long ReasoningTokens { get; set; }
+    public long CostNanoUsd { get; set; }
+    public long FailedRequests { get; set; }
+    public long CancelledRequests { get; set; }
+    public long EstimatedRequests { get; set; }
+    public long UnpricedRequests { get; set; }
 
     /// <summary>From here to the overhead, a client's routed request counts whole under the model of its final call.</summary>
-    public long RoutedRequests { get; init; }
+    public long RoutedRequests { get; set; }
 
     /// <summary>Those whose cost and baseline are both known.</summary>
-    public long ComparedRequests { get; init; }
-    public long EstimatedComparisons { get; init; }
-    public long ComparedNanoUsd { get; init; }
-    public long BaselineNanoUsd { get; init; }
-    public long EstimatedBaselineNanoUsd { get; init; }
-    public long AssumedBaselineNanoUsd { get; init; }
+    public long ComparedRequests { get; set; }
+    public long EstimatedComparisons { get; set; }
+    public long ComparedNanoUsd { get; set; }
+    public long BaselineNanoUsd { get; set; }
+    public long EstimatedBaselineNanoUsd { get; set; }
+    public long AssumedBaselineNanoUsd { get; set; }
 
     /// <summary>The cost of the gateway's own calls.</summary>
-    public long OverheadNanoUsd { get; init; }
-    public long LearningNanoUsd { get; init; }
-    public long UnpricedOverheadCalls { get; init; }
+    public long OverheadNanoUsd { get; set; }
+    public long LearningNanoUsd { get; set; }
+    public long UnpricedOverheadCalls { get; set; }
 
     /// <summary>The calls that completed, and the sums of their times.</summary>
-    public long TimedCalls { get; init; }
-    public long DurationMs { get; init; }
-    public long FirstTokenMs { get; init; }
+    public long TimedCalls { get; set; }
+    public long DurationMs { get; set; }
+    public long FirstTokenMs { get; set; }
 
-    public static List<UsageDay> Sum(IEnumerable<CallUsage> calls, Func<CallUsage, string> user) =>
-    [
-        .. calls.GroupBy(call => (User: user(call), DateOnly.FromDateTime(call.StartedAt).DayNumber, call.TenantId, call.KeyId, call.Provider, call.Model)).Select(group => new UsageDay
+    public static List<UsageDay> Sum(IEnumerable<CallUsage> calls, Func<CallUsage, string> user)
+    {
+        var days = new Dictionary<(string User, int Day, Guid Tenant, Guid Key, string Provider, string Model), UsageDay>();
+        foreach (var call in calls)
         {
-            EndUser = group.Key.User,
-            Day = group.Key.DayNumber,
-            TenantId = group.Key.TenantId,
-            KeyId = group.Key.KeyId,
-            Provider = group.Key.Provider,
-            Model = group.Key.Model,
-            Requests = group.Count(call => call.IsFinal),
-            ProviderCalls = group.Count(),
-            InputTokens = group.Sum(call => call.InputTokens),
-            CacheReadTokens = group.Sum(call => call.CacheReadTokens),
-            CacheWriteTokens = group.Sum(call => call.CacheWriteTokens),
-            OutputTokens = group.Sum(call => call.OutputTokens),
-            ReasoningTokens = group.Sum(call => call.ReasoningTokens),
-            CostNanoUsd = group.Sum(call => call.CostNanoUsd ?? 0),
-            FailedRequests = group.Count(call => call is { IsFinal: true, Outcome: CallOutcome.Failed }),
-            CancelledRequests = group.Count(call => call is { IsFinal: true, Outcome: CallOutcome.Cancelled }),
-            EstimatedRequests = group.Count(call => call.Estimated),
-            UnpricedRequests = group.Count(call => call.CostNanoUsd is null),
-            TimedCalls = group.Count(call => call.Outcome == CallOutcome.Completed),
-            DurationMs = group.Sum(call => call.Outcome == CallOutcome.Completed ? call.DurationMs : 0L),
-            FirstTokenMs = group.Sum(call => call.Outcome == CallOutcome.Completed ? call.FirstTokenMs ?? call.DurationMs : 0L),
-        }.WithSavings(group)),
-    ];
+            var (name, day) = (user(call), DateOnly.FromDateTime(call.StartedAt).DayNumber);
+            (CollectionsMarshal.GetValueRefOrAddDefault(days, (name, day, call.TenantId, call.KeyId, call.Provider, call.Model), out _)
+                ??= new UsageDay { EndUser = name, Day = day, TenantId = call.TenantId, KeyId = call.KeyId, Provider = call.Provider, Model = call.Model }).Add(call);
+        }
+
+        return [.. days.Values];
+    }
 
     public static Task AddAsync(DbContext db, IEnumerable<UsageDay> rows, CancellationToken cancellation) => db.InsertOrAddAsync("usage_days", s_key, s_sums, rows.Select(row => new object?[]
     {
@@ -106,25 +92,51 @@ internal sealed record UsageDay : ITenantRow
 
     private static bool IsBy(CallUsage call, string prefix) => call.EndUser?.StartsWith(prefix, StringComparison.Ordinal) == true;
 
-    private static long SumOfBaselines(IEnumerable<DecisionRecord> decisions) => decisions.Sum(decision => Money.Nano(decision.Baseline.CostUsd!.Value));
-
-    private UsageDay WithSavings(IEnumerable<CallUsage> calls)
+    private void Add(CallUsage call)
     {
-        var own = calls.Where(call => IsBy(call, Mandate.Prefix)).ToList();
-        var routed = calls.Where(call => call.Decision is not null && !IsBy(call, Mandate.Prefix)).Select(call => call.Decision!).ToList();
-        var compared = routed.FindAll(decision => decision is { CostUsd: not null, Baseline.CostUsd: not null });
-        return this with
+        Requests += call.IsFinal ? 1 : 0;
+        ProviderCalls++;
+        InputTokens += call.InputTokens;
+        CacheReadTokens += call.CacheReadTokens;
+        CacheWriteTokens += call.CacheWriteTokens;
+        OutputTokens += call.OutputTokens;
+        ReasoningTokens += call.ReasoningTokens;
+        CostNanoUsd += call.CostNanoUsd ?? 0;
+        FailedRequests += call is { IsFinal: true, Outcome: CallOutcome.Failed } ? 1 : 0;
+        CancelledRequests += call is { IsFinal: true, Outcome: CallOutcome.Cancelled } ? 1 : 0;
+        EstimatedRequests += call.Estimated ? 1 : 0;
+        UnpricedRequests += call.CostNanoUsd is null ? 1 : 0;
+        if (call.Outcome == CallOutcome.Completed)
         {
-            RoutedRequests = routed.Count,
-            ComparedRequests = compared.Count,
-            EstimatedComparisons = compared.Count(decision => decision.Baseline.Estimated),
-            ComparedNanoUsd = compared.Sum(decision => Money.Nano(decision.CostUsd!.Value)),
-            BaselineNanoUsd = SumOfBaselines(compared),
-            EstimatedBaselineNanoUsd = SumOfBaselines(compared.Where(decision => decision.Baseline.Estimated)),
-            AssumedBaselineNanoUsd = SumOfBaselines(compared.Where(decision => decision.Baseline.Source != BaselineSource.Requested)),
-            OverheadNanoUsd = own.Sum(call => call.CostNanoUsd ?? 0),
-            LearningNanoUsd = own.Where(call => IsBy(call, Mandate.Learning)).Sum(call => call.CostNanoUsd ?? 0),
-            UnpricedOverheadCalls = own.Count(call => call.CostNanoUsd is null),
-        };
+            TimedCalls++;
+            DurationMs += call.DurationMs;
+            FirstTokenMs += call.FirstTokenMs ?? call.DurationMs;
+        }
+
+        if (IsBy(call, Mandate.Prefix))
+        {
+            OverheadNanoUsd += call.CostNanoUsd ?? 0;
+            LearningNanoUsd += IsBy(call, Mandate.Learning) ? call.CostNanoUsd ?? 0 : 0;
+            UnpricedOverheadCalls += call.CostNanoUsd is null ? 1 : 0;
+        }
+        else if (call.Decision is { } decision)
+        {
+            Add(decision);
+        }
+    }
+
+    private void Add(DecisionRecord decision)
+    {
+        RoutedRequests++;
+        if (decision is { CostUsd: { } cost, Baseline: { CostUsd: { } dollars } baseline })
+        {
+            var nano = Money.Nano(dollars);
+            ComparedRequests++;
+            EstimatedComparisons += baseline.Estimated ? 1 : 0;
+            ComparedNanoUsd += Money.Nano(cost);
+            BaselineNanoUsd += nano;
+            EstimatedBaselineNanoUsd += baseline.Estimated ? nano : 0;
+            AssumedBaselineNanoUsd += baseline.Source == BaselineSource.Requested ? 0 : nano;
+        }
     }
 }
