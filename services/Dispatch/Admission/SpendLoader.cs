@@ -11,10 +11,10 @@ internal sealed partial class SpendLoader(ICounters counters, ILedger ledger, Us
     private const int MaxRemembered = 100_000;
 
     private static readonly TimeSpan s_timeout = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan s_checkInterval = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan s_shortestInterval = TimeSpan.FromMinutes(1), s_longestInterval = TimeSpan.FromHours(1);
 
     private readonly ConcurrentDictionary<string, Lazy<Task>> _loading = new();
-    private readonly MemoryCache _checkedAt = new(new MemoryCacheOptions { SizeLimit = MaxRemembered });
+    private readonly MemoryCache _checks = new(new MemoryCacheOptions { SizeLimit = MaxRemembered });
 
     /// <summary>Requests that need the same account share one read. The account may need another afterwards.</summary>
     /// <exception cref="CountersUnavailableException">What it has spent cannot be known.</exception>
@@ -37,27 +37,28 @@ internal sealed partial class SpendLoader(ICounters counters, ILedger ledger, Us
         }
     }
 
-    /// <summary>Picks up, off the request's path, what reached the ledger without the counters: calls that were running when their budget was set.</summary>
+    /// <summary>Picks up, off the request's path, what reached the ledger without the counters: calls that were running when their budget was set, or on their way when it was loaded.</summary>
     public void CheckLater(Account account, DateOnly day)
     {
-        if (_checkedAt.TryGetValue(account.Key, out DateTimeOffset time) && clock.GetUtcNow() - time < s_checkInterval)
+        var now = clock.GetUtcNow();
+        if (_checks.TryGetValue(account.Key, out Check? last) && now < last!.NextFor(account))
         {
             return;
         }
 
-        if (NoteChecked(account))
+        if (Note(account, new Check(now, last?.LoadedAt ?? now)))
         {
             _ = Task.Run(() => ReadAsync(account, day, null)).ContinueWith(failed => failed.Exception, TaskScheduler.Default);
         }
     }
 
-    public void Dispose() => _checkedAt.Dispose();
+    public void Dispose() => _checks.Dispose();
 
     // False if the cache is full, where every request would otherwise set off a check.
-    private bool NoteChecked(Account account)
+    private bool Note(Account account, Check check)
     {
-        _checkedAt.Set(account.Key, clock.GetUtcNow(), new MemoryCacheEntryOptions { Size = 1, SlidingExpiration = 2 * s_checkInterval });
-        return _checkedAt.TryGetValue(account.Key, out _);
+        _checks.Set(account.Key, check, new MemoryCacheEntryOptions { Size = 1, SlidingExpiration = 2 * s_longestInterval });
+        return _checks.TryGetValue(account.Key, out _);
     }
 
     private async Task ReadAsync(Account account, DateOnly day, Unloaded? cause)
@@ -72,7 +73,10 @@ internal sealed partial class SpendLoader(ICounters counters, ILedger ledger, Us
             }
 
             await counters.LoadAsync(account, day, await ledger.SpentAsync(new SpendQuery(account.Subject, day), timeout.Token), cause);
-            NoteChecked(account);
+            if (cause is not null)
+            {
+                Note(account, new Check(clock.GetUtcNow(), clock.GetUtcNow()));
+            }
         }
         catch (Exception error) when (error is not CountersUnavailableException)
         {
@@ -83,4 +87,14 @@ internal sealed partial class SpendLoader(ICounters counters, ILedger ledger, Us
 
     [LoggerMessage(LogLevel.Warning, "A budget's spend cannot be read from the ledger: {Cause}")]
     private partial void LogUnread(string cause);
+
+    private sealed record Check(DateTimeOffset At, DateTimeOffset LoadedAt)
+    {
+        // Late calls grow rarer with the time since the budget was set or loaded, so the intervals double.
+        public DateTimeOffset NextFor(Account account)
+        {
+            var age = Math.Min((At - LoadedAt).Ticks, (At - DateTimeOffset.FromUnixTimeMilliseconds(account.CountedFrom)).Ticks);
+            return At.AddTicks(Math.Clamp(age, s_shortestInterval.Ticks, s_longestInterval.Ticks));
+        }
+    }
 }

@@ -38,9 +38,10 @@ internal sealed partial class UsageRecorder(ILedger ledger, Outbox<DispatchDb> o
 
     // Bounded, because no request is taken while it has any.
     private readonly ConcurrentQueue<RequestUsage> _unwritten = new();
-    private readonly SemaphoreSlim _shipping = new(1);
+    private readonly SemaphoreSlim _shipping = new(1), _catchingUp = new(1);
     private readonly Wakeup _wakeup = new(clock);
     private bool _ledgerIsAway;
+    private long _catchUpsBegun, _lastCaughtUp;
 
     /// <summary>True while some usage is in neither the ledger nor the outbox, and cannot be put there.</summary>
     public bool IsBehind { get; private set; }
@@ -80,8 +81,22 @@ internal sealed partial class UsageRecorder(ILedger ledger, Outbox<DispatchDb> o
     /// <summary>Returns once the ledger has all that this replica has recorded, and all that any has put into the outbox.</summary>
     public async Task CatchUpAsync(CancellationToken cancellation)
     {
-        await ShipAsync(cancellation);
-        _ = await outbox.FlushAsync<UsageRecorded>(cancellation) ? 0 : throw new IOException("Usage is waiting that the ledger does not take.");
+        var begunBefore = Interlocked.Read(ref _catchUpsBegun);
+        await _catchingUp.WaitAsync(cancellation);
+        try
+        {
+            // One that began after this call serves it too, so that many keys met at once share a commit.
+            if (_lastCaughtUp <= begunBefore)
+            {
+                var turn = Interlocked.Increment(ref _catchUpsBegun);
+                await ShipAsync(cancellation);
+                _lastCaughtUp = await outbox.FlushAsync<UsageRecorded>(cancellation) ? turn : throw new IOException("Usage is waiting that the ledger does not take.");
+            }
+        }
+        finally
+        {
+            _catchingUp.Release();
+        }
     }
 
     /// <summary>Runs after the server has stopped, and has its own time: open streams may have used up the host's.</summary>

@@ -145,6 +145,29 @@ public abstract class BudgetTests(bool inRedis) : CountedTest(inRedis)
         Assert.Equal(2 * CostAtA, Assert.Single(await ListAsync("/admin/audit?action=budget.soft_limit"))["detail"]!["spent_usd"]!.GetValue<decimal>());
     }
 
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(600, 60)]
+    public async Task Spend_that_reaches_the_ledger_without_the_counters_is_picked_up(int minutesInUse, int minutesLater)
+    {
+        await StartCountingAsync();
+        var key = await NewKeyAsync("'budget_usd':1000");
+        (await Host.WhileAdvancingAsync(key.AskAsync())).Expect(200);
+        await AskAfterAsync(minutesInUse);
+        await StatsAsync(2);
+
+        Host.Sql("tenancy", "UPDATE usage_days SET cost_nano_usd = 1000e9");
+        await AskAfterAsync(minutesLater);
+
+        Assert.Equal("budget_exceeded", (await Eventually.ReadAsync(() => key.AskAsync(), reply => reply.Status == 402)).Code);
+
+        async Task AskAfterAsync(int minutes)
+        {
+            Host.Clock.Advance(TimeSpan.FromMinutes(minutes));
+            await Eventually.ReadAsync(() => key.AskAsync(), reply => reply.Status != 503);
+        }
+    }
+
     public sealed class InMemory() : BudgetTests(false);
 
     public sealed class InRedis() : BudgetTests(true);
