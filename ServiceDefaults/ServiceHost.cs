@@ -36,7 +36,7 @@ public static class ServiceHost
         Drain.AddTo(builder, noticeSeconds);
         builder.Services.Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true);
         builder.Services.ConfigureHttpJsonOptions(json => UseApiConventions(json.SerializerOptions));
-        builder.Services.AddSingleton(TimeProvider.System).AddSingleton<PublicAddress>();
+        builder.Services.AddSingleton(TimeProvider.System).AddSingleton<PublicAddress>().AddSingleton<DirectRoutes>();
         builder.Services.AddApiDescription().AddHealthChecks();
 
         builder.Logging

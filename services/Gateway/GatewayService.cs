@@ -25,7 +25,7 @@ public static class GatewayService
         app.UseAllowedOrigins();
 
         // Before routing, since the edge can change the path.
-        app.UseMiddleware<EdgeMiddleware>().UseRouting();
+        DirectRoutes.UseRouting(app.UseMiddleware<EdgeMiddleware>());
         app.MapCallerRoutes();
         app.MapGet(ApiDescription.Path, async (PublishedDescription description) => Results.Text(await description.ReadAsync(), "application/json"));
         return app;

@@ -50,6 +50,11 @@ public sealed partial class Outbox<TDb>(IDbContextFactory<TDb> databases, EventP
     public async Task<bool> FlushAsync<TEvent>(CancellationToken cancellation)
     {
         await using var db = await databases.CreateDbContextAsync(cancellation);
+        if (await db.IsOutboxEmptyAsync(cancellation))
+        {
+            return true;
+        }
+
         var type = typeof(TEvent).FullName;
         foreach (var id in await db.Outbox.Where(row => row.Type == type && !row.IsSetAside).OrderBy(row => row.Id).Select(row => row.Id).ToListAsync(cancellation))
         {
@@ -119,6 +124,11 @@ public sealed partial class Outbox<TDb>(IDbContextFactory<TDb> databases, EventP
     private async Task<int> DeliverPageAsync(CancellationToken cancellation)
     {
         await using var db = await databases.CreateDbContextAsync(cancellation);
+        if (await db.IsOutboxEmptyAsync(cancellation))
+        {
+            return 0;
+        }
+
         var now = Now;
         var due = await db.Outbox.AsNoTracking().Where(message => message.DueAt <= now).OrderBy(message => message.DueAt).Take(PageSize).ToListAsync(cancellation);
         foreach (var message in due)

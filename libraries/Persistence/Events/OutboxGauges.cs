@@ -42,6 +42,11 @@ internal sealed class OutboxGauges<TDb>(string service, IDbContextFactory<TDb> d
     private async Task<Reading> ReadAsync(CancellationToken cancellation)
     {
         await using var db = await databases.CreateDbContextAsync(cancellation);
+        if (await db.IsOutboxEmptyAsync(cancellation))
+        {
+            return new Reading(true, 0, 0, 0);
+        }
+
         var counts = await db.Outbox.GroupBy(row => row.IsSetAside).Select(rows => new { rows.Key, Count = rows.Count() }).ToDictionaryAsync(rows => rows.Key, rows => rows.Count, cancellation);
         var oldest = counts.ContainsKey(false) ? await db.Outbox.Where(row => !row.IsSetAside).OrderBy(row => row.Id).Select(row => (Guid?)row.Id).FirstOrDefaultAsync(cancellation) : null;
         return new Reading(true, counts.GetValueOrDefault(false), counts.GetValueOrDefault(true), EventTelemetry.SecondsSince(oldest));

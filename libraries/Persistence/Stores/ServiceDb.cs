@@ -29,6 +29,22 @@ public abstract class ServiceDb(DbContextOptions options, string service) : Tena
         return base.SaveChangesAsync(acceptAllChangesOnSuccess, cancellationToken);
     }
 
+    /// <summary>Asks without EF's query pipeline, which costs an idle service more than all else, at its start and at each poll.</summary>
+    internal async Task<bool> IsOutboxEmptyAsync(CancellationToken cancellation)
+    {
+        await Database.OpenConnectionAsync(cancellation);
+        try
+        {
+            await using var command = Database.GetDbConnection().CreateCommand();
+            command.CommandText = $"SELECT 1 FROM {service}_outbox LIMIT 1";
+            return await command.ExecuteScalarAsync(cancellation) is null;
+        }
+        finally
+        {
+            await Database.CloseConnectionAsync();
+        }
+    }
+
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
         base.OnModelCreating(modelBuilder);

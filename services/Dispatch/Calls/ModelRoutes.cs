@@ -1,5 +1,6 @@
 using Signalbox.Dispatch.Forwarding;
 using Signalbox.Dispatch.Models;
+using Signalbox.ServiceDefaults;
 using Signalbox.Wire;
 using Signalbox.Wire.Errors;
 using Signalbox.Wire.Requests;
@@ -12,9 +13,9 @@ internal static class ModelRoutes
     {
         var services = routes.ServiceProvider;
         var (calls, counts, other) = (services.GetRequiredService<ModelCalls>(), services.GetRequiredService<TokenCounts>(), services.GetRequiredService<OtherRoutes>());
-        routes.MapPost("/v1/chat/completions", context => calls.RunAsync(context, WireFormat.Chat));
-        routes.MapPost("/v1/messages", context => calls.RunAsync(context, WireFormat.Messages));
-        routes.MapPost("/v1/responses", context => calls.RunAsync(context, WireFormat.Responses));
+        DirectRoutes.MapPost(routes, "/v1/chat/completions", context => calls.RunAsync(context, WireFormat.Chat));
+        DirectRoutes.MapPost(routes, "/v1/messages", context => calls.RunAsync(context, WireFormat.Messages));
+        DirectRoutes.MapPost(routes, "/v1/responses", context => calls.RunAsync(context, WireFormat.Responses));
         routes.MapPost("/v1/messages/count_tokens", context => counts.RunAsync(context, WireFormat.Messages));
         routes.MapPost("/v1/responses/input_tokens", context => counts.RunAsync(context, WireFormat.Responses));
         routes.MapPost("/v1/models/{**call}", RunGeminiAsync);
