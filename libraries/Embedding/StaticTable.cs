@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
@@ -38,6 +39,18 @@ public sealed class StaticTable
         file.Write(MemoryMarshal.AsBytes(halves.AsSpan()));
     }
 
-    public void CopyRow(int token, Span<float> vector) =>
-        TensorPrimitives.ConvertToSingle(_rows.AsSpan(token * Dimension, Dimension), vector);
+    /// <summary>Adds a token's row, times a weight below 65,536, to a vector.</summary>
+    public void AddRow(int token, float weight, Span<float> vector)
+    {
+        // A half's bits, moved to their places in a float, stand for its value divided by 2^112.
+        var (mask, scale) = (new Vector<int>(unchecked((int)0x8FFF_E000)), MathF.ScaleB(weight, 112));
+        var row = MemoryMarshal.Cast<Half, Vector<short>>(_rows.AsSpan(token * Dimension, Dimension));
+        var sums = MemoryMarshal.Cast<float, Vector<float>>(vector);
+        for (var index = 0; index < row.Length; index++)
+        {
+            Vector.Widen(row[index], out var low, out var high);
+            sums[2 * index] += Vector.AsVectorSingle((low << 13) & mask) * scale;
+            sums[(2 * index) + 1] += Vector.AsVectorSingle((high << 13) & mask) * scale;
+        }
+    }
 }

@@ -44,7 +44,13 @@ internal static class InjectedText
     /// <param name="parts">The texts of one turn. A block can span several.</param>
     public static string Remove(IEnumerable<string> parts)
     {
-        var rest = string.Join('\n', parts.Where(part => !BeginsWithAny(part, s_wholeParts))).AsSpan();
+        var text = string.Join('\n', parts.Where(part => !BeginsWithAny(part, s_wholeParts)).ToArray());
+        var rest = text.AsSpan();
+        if (!rest.ContainsAny(s_starts))
+        {
+            return text.Trim();
+        }
+
         var (words, missing) = (new StringBuilder(), new HashSet<string>());
         while (rest.IndexOfAny(s_starts) is >= 0 and var at)
         {

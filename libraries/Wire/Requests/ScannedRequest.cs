@@ -14,6 +14,7 @@ public sealed class ScannedRequest : IDisposable
     private const int TokensPerAttachment = 1500;
 
     private readonly JsonDocument _document;
+    private bool? _isInToolLoop;
 
     /// <exception cref="WireException">The body is not a request of this format.</exception>
     public ScannedRequest(ReadOnlyMemory<byte> body, WireFormat format, GeminiRoute? route = null)
@@ -59,7 +60,7 @@ public sealed class ScannedRequest : IDisposable
     public int EstimatedInputTokens { get; internal init; }
 
     /// <summary>Whether the model is in the middle of a task: the last thing said, system text and an agent's notes aside, is a tool's result.</summary>
-    public bool IsInToolLoop => Dialogue.IsInToolLoop();
+    public bool IsInToolLoop => _isInToolLoop ??= Dialogue.IsInToolLoop();
 
     /// <summary>Whether an agent repeats the conversation to ask something of its own, such as what the user may type next.</summary>
     public bool IsSideCall => Dialogue.IsSideCall();

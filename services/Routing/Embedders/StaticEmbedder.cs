@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Signalbox.Embedding;
 
 namespace Signalbox.Routing.Embedders;
@@ -30,13 +29,11 @@ internal sealed class StaticEmbedder(Tokenizer tokenizer, StaticTable table, flo
         tokens = tokens[..tokenizer.Encode(text, tokens)];
         tokens.Sort();
 
-        Span<float> row = stackalloc float[Dimension];
         vector.Clear();
         while (tokens is [var token, ..])
         {
             var count = tokens.IndexOfAnyExcept(token) is > 0 and var next ? next : tokens.Length;
-            table.CopyRow((int)token, row);
-            TensorPrimitives.MultiplyAdd(row, tokenWeights[token] * (1 + MathF.Log(count)), vector, vector);
+            table.AddRow((int)token, tokenWeights[token] * (1 + MathF.Log(count)), vector);
             tokens = tokens[count..];
         }
 
