@@ -45,7 +45,14 @@ internal static class Throughput
     {
         using var few = await Gateway.StartAsync();
         using var many = await Gateway.StartAsync();
-        var figures = await Load.CompareAsync("Keys, used in turn", Connections, warmsUp: true, await few.LoadAsync("10", s_chat, 10), await many.LoadAsync("10,000", s_chat, 10_000));
+        Load[] loads = [await few.LoadAsync("10", s_chat, 10), await many.LoadAsync("10,000", s_chat, 10_000)];
+
+        // A key's first call reads its spend from the ledger. That is paid once, so it has a figure of its own.
+        var cpu = Usage.CpuSeconds(many.Id);
+        await Parallel.ForEachAsync(loads[1].Keys, new ParallelOptions { MaxDegreeOfParallelism = Connections }, async (key, _) => (await (many.Admin with { Key = key }).PostAsync(Api.Chat, s_chat[0])).Expect(200));
+        Console.WriteLine($"\nEach key's first call, in a process that is not yet warm, took {(Usage.CpuSeconds(many.Id) - cpu) * 1e6 / loads[1].Keys.Length:N0} µs of CPU.");
+
+        var figures = await Load.CompareAsync("Keys, used in turn", Connections, warmsUp: true, loads);
         Targets.AtMost(1.1, figures[1].Cpu / figures[0].Cpu, "10,000 keys: CPU, × that with 10");
     }
 
@@ -65,7 +72,9 @@ internal static class Throughput
     {
         string[] services = ["gateway", "dispatch", "dispatch-2", "tenancy", "routing", "identity", "evaluation", "agents", "notifications", "console"], parts = [.. services, "postgres", "redis", "rabbitmq"];
         await using var suite = new SuiteControl();
-        var admin = new Api(await suite.StartAsync(Gateway.Config, [("SIGNALBOX_ADMIN_KEY", Gateway.AdminKey)]), Gateway.AdminKey);
+
+        // The AppHost would have every request traced for its dashboard.
+        var admin = new Api(await suite.StartAsync(Gateway.Config, [("SIGNALBOX_ADMIN_KEY", Gateway.AdminKey), ("OTEL_EXPORTER_OTLP_ENDPOINT", "")]), Gateway.AdminKey);
         using var portkey = await Peers.StartPortkeyAsync();
         var named = new Load("Suite and stores", admin.Url + Api.Chat, [.. parts.Select(part => suite.ProcessOf(part)!.Value)], s_chat, [(await Gateway.MakeClientAsync(admin)).Key!]) { Ledger = admin };
 
