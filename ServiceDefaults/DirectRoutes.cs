@@ -18,7 +18,7 @@ public sealed class DirectRoutes
     public static void MapPost(IEndpointRouteBuilder routes, string path, RequestDelegate handler)
     {
         routes.MapPost(path, handler);
-        routes.ServiceProvider.GetRequiredService<DirectRoutes>()._posts.Add(path, new RouteEndpoint(handler, RoutePatternFactory.Parse(path), 0, null, $"HTTP: POST {path}"));
+        routes.ServiceProvider.GetRequiredService<DirectRoutes>()._posts.Add(path, new RouteEndpointBuilder(handler, RoutePatternFactory.Parse(path), 0) { DisplayName = $"HTTP: POST {path}" }.Build());
     }
 
     /// <summary>In place of <c>UseRouting</c>, which leaves a request alone that has its endpoint.</summary>
