@@ -14,14 +14,18 @@ public static class BulkSql
     public static Task InsertMissingAsync(this DbContext db, string table, string[] columns, IEnumerable<object?[]> rows, CancellationToken cancellation) =>
         db.InsertAsync(table, columns, rows, "DO NOTHING", cancellation);
 
-    /// <summary>As <see cref="InsertMissingAsync"/>, for many small rows without binary columns. PostgreSQL takes them as one statement.</summary>
-    public static Task InsertManyMissingAsync(this DbContext db, string table, string[] columns, IEnumerable<object?[]> rows, CancellationToken cancellation)
+    /// <summary>As <see cref="InsertMissingAsync"/>, for many small rows without binary columns. PostgreSQL takes them as one statement. The connection stays open until the context is disposed.</summary>
+    public static async Task InsertManyMissingAsync(this DbContext db, string table, string[] columns, IEnumerable<object?[]> rows, CancellationToken cancellation)
     {
+        await db.Database.OpenConnectionAsync(cancellation);
+
+        // A database in SQL_ASCII refuses JSON's escapes for other letters.
+        var takesJson = db.Database.GetDbConnection() is NpgsqlConnection postgres && postgres.PostgresParameters.GetValueOrDefault("server_encoding") == "UTF8";
         var names = string.Join(", ", columns);
-        return db.Database.IsSqlite() ? db.InsertMissingAsync(table, columns, rows, cancellation) : db.RunForEachAsync(
+        await (!takesJson ? db.InsertMissingAsync(table, columns, rows, cancellation) : db.RunForEachAsync(
             $"INSERT INTO {table} ({names}) SELECT {names} FROM json_populate_recordset(NULL::{table}, $1::json) ON CONFLICT DO NOTHING",
             [[JsonSerializer.Serialize(rows.Select(row => columns.Zip(row).ToDictionary()))]],
-            cancellation);
+            cancellation));
     }
 
     /// <summary>As <see cref="InsertMissingAsync"/>, but a row whose key is there adds its <paramref name="sums"/>, which follow the key's columns.</summary>
