@@ -46,19 +46,33 @@ internal sealed partial class SpendLoader(ICounters counters, ILedger ledger, Us
             return;
         }
 
-        if (Note(account, new Check(now, last?.LoadedAt ?? now)))
+        if (Note(account, new Check(now, last?.Since ?? now)))
         {
-            _ = Task.Run(() => ReadAsync(account, day, null)).ContinueWith(failed => failed.Exception, TaskScheduler.Default);
+            _ = Task.Run(() => CheckAsync(account, day));
         }
     }
 
     public void Dispose() => _checks.Dispose();
+
+    private void Restart(Account account) => Note(account, new Check(clock.GetUtcNow(), clock.GetUtcNow()));
 
     // False if the cache is full, where every request would otherwise set off a check.
     private bool Note(Account account, Check check)
     {
         _checks.Set(account.Key, check, new MemoryCacheEntryOptions { Size = 1, SlidingExpiration = 2 * s_longestInterval });
         return _checks.TryGetValue(account.Key, out _);
+    }
+
+    private async Task CheckAsync(Account account, DateOnly day)
+    {
+        try
+        {
+            await ReadAsync(account, day, null);
+        }
+        catch (CountersUnavailableException)
+        {
+            Restart(account);
+        }
     }
 
     private async Task ReadAsync(Account account, DateOnly day, Unloaded? cause)
@@ -75,7 +89,7 @@ internal sealed partial class SpendLoader(ICounters counters, ILedger ledger, Us
             await counters.LoadAsync(account, day, await ledger.SpentAsync(new SpendQuery(account.Subject, day), timeout.Token), cause);
             if (cause is not null)
             {
-                Note(account, new Check(clock.GetUtcNow(), clock.GetUtcNow()));
+                Restart(account);
             }
         }
         catch (Exception error) when (error is not CountersUnavailableException)
@@ -88,12 +102,12 @@ internal sealed partial class SpendLoader(ICounters counters, ILedger ledger, Us
     [LoggerMessage(LogLevel.Warning, "A budget's spend cannot be read from the ledger: {Cause}")]
     private partial void LogUnread(string cause);
 
-    private sealed record Check(DateTimeOffset At, DateTimeOffset LoadedAt)
+    private sealed record Check(DateTimeOffset At, DateTimeOffset Since)
     {
-        // Late calls grow rarer with the time since the budget was set or loaded, so the intervals double.
+        // Late calls grow rarer with the time since the budget was set, loaded or unreadable, so the intervals double.
         public DateTimeOffset NextFor(Account account)
         {
-            var age = Math.Min((At - LoadedAt).Ticks, (At - DateTimeOffset.FromUnixTimeMilliseconds(account.CountedFrom)).Ticks);
+            var age = Math.Min((At - Since).Ticks, (At - DateTimeOffset.FromUnixTimeMilliseconds(account.CountedFrom)).Ticks);
             return At.AddTicks(Math.Clamp(age, s_shortestInterval.Ticks, s_longestInterval.Ticks));
         }
     }
