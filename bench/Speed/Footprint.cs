@@ -42,7 +42,7 @@ internal static class Footprint
         await small.RunAsync(32, 15);
         Load[] loads = [Sized("100 KB", 100_000), Sized("1 MB", 1_000_000), Sized("10 MB", 10_000_000)];
 
-        var peaks = new List<double>();
+        var (warm, peaks) = (Usage.Megabytes(gateway.Id), new List<double>());
         foreach (var load in loads)
         {
             Usage.ResetPeak(gateway.Id);
@@ -51,7 +51,7 @@ internal static class Footprint
         }
 
         var figures = await Load.CompareAsync("Body, one connection", 1, warmsUp: false, loads);
-        Console.WriteLine($"\nPeak memory: {string.Join(", ", peaks.Select(peak => $"{peak:F0} MB"))}.");
+        Console.WriteLine($"\nPeak memory: {string.Join(", ", peaks.Select(peak => $"{peak:F0} MB"))}, from {warm:F0} MB before.");
         Targets.AtMost(10, Math.Max(figures[1].P50 / figures[0].P50, figures[2].P50 / figures[1].P50), "A tenfold body: time, the worse step");
         Targets.AtMost(10, Math.Max(peaks[1] / peaks[0], peaks[2] / peaks[1]), "A tenfold body: peak memory, the worse step");
 
@@ -77,6 +77,22 @@ internal static class Footprint
         Console.WriteLine($"The last of them took {(Usage.CpuSeconds(gateway.Id) - cpu) * 1e6 / StepSize:F0} µs of CPU each.");
         Targets.AtMost(400, Usage.PeakMegabytes(gateway.Id), "1,000,000 requests: peak MB");
         Targets.AtMost(1.1, sizes[^3..].Median() / sizes[1..4].Median(), "1,000,000 requests: memory at the end, × that after warm-up");
-        Targets.AtMost(0, Math.Abs(requests - (Steps * StepSize)) + Math.Abs(tokens - ((long)Steps * StepSize * Samples.InputTokens)), "1,000,000 requests: calls and tokens that the ledger is off by");
+        Targets.AtMost(0, Math.Abs(requests - (Steps * StepSize)) + Math.Abs(tokens - ((long)Steps * StepSize * Samples.InputTokens)), "1,000,000 requests: calls and tokens that the totals are off by");
+
+        var (rows, dollars) = (await CountLoggedAsync(gateway.Admin), (decimal)(await gateway.Admin.GetAsync("/admin/logs/stats")).Expect(200).Json["cost_usd"]!);
+        Targets.AtMost(0, Math.Abs(rows - (Steps * StepSize)), "1,000,000 requests: rows that the log is off by");
+        Targets.AtMost(0, (double)Math.Abs((dollars - (Steps * StepSize * Gateway.CostOfSmall)) * 1e9m), "1,000,000 requests: billionths of a dollar that the cost is off by");
+    }
+
+    private static async Task<long> CountLoggedAsync(Api admin)
+    {
+        var rows = 0L;
+        for (var cursor = ""; cursor is not null;)
+        {
+            var page = (await admin.GetAsync($"/admin/logs?limit=1000&cursor={cursor}")).Expect(200).Json;
+            (rows, cursor) = (rows + page["data"].Items().Count, page["next_cursor"].Text());
+        }
+
+        return rows;
     }
 }

@@ -5,6 +5,9 @@ internal sealed class Gateway(Server server) : IDisposable
 {
     public const string AdminKey = "dummy-admin-key-for-the-benchmark";
 
+    /// <summary>What <see cref="Samples.Reply"/> costs at the model <c>small</c>, in dollars.</summary>
+    public const decimal CostOfSmall = ((Samples.InputTokens * 0.15m) + (5 * 0.6m)) / 1_000_000;
+
     public static readonly string Config = Sandbox.NewFile("gateway.yaml", $$"""
         providers:
           whole:

@@ -11,12 +11,15 @@ internal sealed record Figures(double Rate, double[] CpuOf, double P50, double P
 /// <summary>One kind of request to one server, sent by wrk.</summary>
 internal sealed record Load(string Name, string Url, int[] Processes, string[] Bodies, string[] Keys)
 {
-    private const int WarmUpSeconds = 15, Rounds = 5, RoundSeconds = 3;
+    private const int WarmUpSeconds = 15;
 
     public string[] Headers { get; init; } = [];
 
     /// <summary>In place of the number that a comparison has.</summary>
     public int? Connections { get; init; }
+
+    /// <summary>How many turns it takes in a comparison, and how long each is.</summary>
+    public (int Count, int Seconds) Rounds { get; init; } = (5, 3);
 
     /// <summary>Where usage goes. The time for storing it counts.</summary>
     public Api? Ledger { get; init; }
@@ -30,9 +33,9 @@ internal sealed record Load(string Name, string Url, int[] Processes, string[] B
         }
 
         var rounds = new List<Figures>();
-        for (var turn = 0; turn < Rounds * loads.Length; turn++)
+        for (var turn = 0; turn < loads[0].Rounds.Count * loads.Length; turn++)
         {
-            rounds.Add(await loads[turn % loads.Length].RunAsync(connections, RoundSeconds));
+            rounds.Add(await loads[turn % loads.Length].RunAsync(connections, loads[0].Rounds.Seconds));
         }
 
         Console.WriteLine($"\n| {title} | Requests/s | CPU µs/request | p50 (ms) | p99 (ms) |\n|---|--:|--:|--:|--:|");
@@ -67,6 +70,9 @@ internal sealed record Load(string Name, string Url, int[] Processes, string[] B
 
         await (Ledger is null ? Task.CompletedTask : Gateway.RecordedAsync(Ledger, recorded + (long)requests));
         Array.ForEach(files, File.Delete);
-        return new Figures(requests / elapsed, [.. Processes.Zip(before, (id, start) => (Usage.CpuSeconds(id) - start) * 1e6 / requests)], p50 / 1000, p99 / 1000);
+        double[] cpu = [.. Processes.Zip(before, (id, start) => Usage.CpuSeconds(id) - start)];
+
+        // A process has one core, so work that it put off until after the load counts as time.
+        return new Figures(requests / Math.Max(elapsed, cpu is [var only] ? only : 0), [.. cpu.Select(used => used * 1e6 / requests)], p50 / 1000, p99 / 1000);
     }
 }

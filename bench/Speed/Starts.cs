@@ -7,7 +7,7 @@ internal static class Starts
 {
     public static async Task CompareAsync()
     {
-        var (home, body, ours, bare) = (Sandbox.NewFolder(), Samples.Chat("small"), new List<double>(), new List<double>());
+        var (home, body, ours, bare, other) = (Sandbox.NewFolder(), Samples.Chat("small"), new List<double>(), new List<double>(), new List<double>());
         string? key;
         using (var first = await Gateway.StartAsync(home))
         {
@@ -30,9 +30,13 @@ internal static class Starts
             using var gateway = await Gateway.StartAsync(home);
             (await (gateway.Admin with { Key = key }).PostAsync(Api.Chat, body)).Expect(200);
             ours.Add(clock.Elapsed.TotalSeconds);
+
+            // Only a model's call is spared the making of the route table.
+            (await gateway.Admin.GetAsync("/health")).Expect(200);
+            other.Add(clock.Elapsed.TotalSeconds);
         }
 
-        Console.WriteLine($"\nFrom start to first answer: {ours.Median():F2} s, and {bare.Median():F2} s for a bare application.");
+        Console.WriteLine($"\nFrom start to first answer: {ours.Median():F2} s, and {bare.Median():F2} s for a bare application. /health, asked next, answers at {other.Median():F2} s.");
         Targets.AtMost(10, ours.Median() / bare.Median(), "Start to first answer, × a bare application's");
     }
 }

@@ -45,7 +45,9 @@ internal static class Throughput
     {
         using var few = await Gateway.StartAsync();
         using var many = await Gateway.StartAsync();
-        Load[] loads = [await few.LoadAsync("10", s_chat, 10), await many.LoadAsync("10,000", s_chat, 10_000)];
+
+        // Some work comes once a minute for each key, and short rounds would miss it.
+        Load[] loads = [await few.LoadAsync("10", s_chat, 10) with { Rounds = (3, 60) }, await many.LoadAsync("10,000", s_chat, 10_000)];
 
         // A key's first call reads its spend from the ledger. That is paid once, so it has a figure of its own.
         var cpu = Usage.CpuSeconds(many.Id);
