@@ -106,7 +106,11 @@ public sealed class ScenarioRunTests : ScenarioTest
         Probe.Override = context => Task.Delay(Timeout.Infinite, context.RequestAborted);
         var running = SendAsync("run", ",'scenarios':[{'starting_prompt':'One'},{'starting_prompt':'Two'},{'starting_prompt':'Three'}]", Solo(limits: "'max_seconds':400"));
         await ArrivedAsync(1);
-        await Host.AdvanceUntilAsync(() => Probe.Requests.Count == 2, 2);
+        var firstEnds = Host.Clock.GetUtcNow().AddSeconds(400);
+        await Host.AdvanceUntilAsync(() => Host.Clock.GetUtcNow() >= firstEnds, 2);
+
+        // Slowly, or the request's time could be up before the second has begun.
+        await Host.AdvanceUntilAsync(() => Probe.Requests.Count == 2, 0.01);
 
         var totals = (await Host.WhileAdvancingAsync(running, 2)).Expect(200).Json;
 

@@ -18,6 +18,7 @@ public sealed class ReplayBudgetTests : LearningTest
         Assert.Equal((1, 1), (standing["scored_prompts"].Number(), standing["waiting_replays"].Number()));
         Assert.Equal(4 * CostAtA, (await StatsAsync(4, "?user=signalbox:learning:acme"))["cost_usd"]!.GetValue<decimal>());
 
+        await HeldBackAsync(1);
         Host.Clock.Advance(TimeSpan.FromDays(1));
         await Host.StartAsync();
         await ScoredAsync(2);
@@ -44,6 +45,7 @@ public sealed class ReplayBudgetTests : LearningTest
         await StandingAsync(standing => standing["waiting_replays"].Number() == 3);
         queued.SetResult();
         await StandingAsync(standing => standing["last_problem"] is not null);
+        await HeldBackAsync(2);
         Host.Clock.Advance(TimeSpan.FromMinutes(15));
         await Host.StartAsync();
 
@@ -80,4 +82,8 @@ public sealed class ReplayBudgetTests : LearningTest
 
         Assert.Contains(Haiku(1), Assert.Single(Probe.Requests, request => request.Model == "dear").Text);
     }
+
+    // The problem shows before the samples are put off, and a clock that moved in between would put them off further.
+    private Task<object?> HeldBackAsync(long samples) =>
+        Eventually.ReadAsync(() => Task.FromResult(Host.Sql("evaluation", "SELECT count(*) FROM replays WHERE due_at >= '2026-12-01 00:15'")), held => samples.Equals(held));
 }
